@@ -22,7 +22,7 @@ use self::keys::KeysCommand;
 use self::user::UserCommand;
 use crate::api;
 use crate::app::{Failure, open};
-use crate::settings::{self, Settings, Sources, Storage};
+use crate::settings::{self, Settings, Sources};
 
 /// Authentication that you own.
 #[derive(Debug, Parser)]
@@ -119,7 +119,8 @@ fn execute(cli: Cli) -> Result<(), Failure> {
         Command::Import(args) => {
             let mut settings = Settings::load(&sources)?;
             let _scratch = if args.dry_run { settings.storage.use_scratch_if_new()? } else { None };
-            with_engine(&settings, async |engine| import::run(args, engine).await)
+            let sqlite = settings.storage.sqlite_file();
+            with_engine(&settings, async |engine| import::run(args, engine, sqlite.as_deref()).await)
         }
         Command::Export { file } => with_data(&sources, async |engine| export::export(&file, engine).await),
         Command::Backup { file } => block_on(export::back_up(&file, &settings_with_data(&sources)?)),
@@ -142,14 +143,8 @@ fn with_data(sources: &Sources, command: impl AsyncFnOnce(&Engine) -> Result<(),
 /// report success.
 fn settings_with_data(sources: &Sources) -> Result<Settings, Failure> {
     let settings = Settings::load(sources)?;
-    if let Storage::Folder(folder, _) = &settings.storage
-        && !folder.database().exists()
-    {
-        return Err(format!(
-            "there is no database at {}; name its folder with --data-dir",
-            folder.database().display()
-        )
-        .into());
+    if let Some(missing) = settings.storage.sqlite_file().filter(|file| !file.exists()) {
+        return Err(format!("there is no database at {}; name its folder with --data-dir", missing.display()).into());
     }
     Ok(settings)
 }

@@ -17,6 +17,7 @@ mod values;
 
 use std::fmt;
 use std::net::SocketAddr;
+use std::path::PathBuf;
 
 use doorward_core::Secret;
 use doorward_engine::{Config, Database, PostgresUrl};
@@ -145,6 +146,13 @@ impl Storage {
             .map_err(|error| format!("cannot make a temporary database: {error}; set TMPDIR to a folder with room"))?;
         *folder = DataDir(scratch.path().to_owned());
         Ok(Some(scratch))
+    }
+
+    pub(crate) fn sqlite_file(&self) -> Option<PathBuf> {
+        match self {
+            Self::Folder(folder, _) => Some(folder.database()),
+            Self::Postgres(..) => None,
+        }
     }
 
     fn read(reader: &Reader) -> Option<Self> {

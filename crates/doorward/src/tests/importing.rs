@@ -13,6 +13,7 @@ on_each_database!(
     a_dry_run_foretells_every_outcome_however_the_batches_fall,
     an_erased_user_who_is_imported_again_gets_good_tokens,
     an_import_is_audited_with_its_first_user_and_at_its_end,
+    an_import_that_breaks_off_keeps_what_it_committed,
     passkeys_and_backup_codes_work_after_a_move_under_another_secret,
 );
 
@@ -108,6 +109,20 @@ async fn an_import_is_audited_with_its_first_user_and_at_its_end(db: TestDatabas
     );
 }
 
+async fn an_import_that_breaks_off_keeps_what_it_committed(db: TestDatabase) {
+    let (node, operator) = (Node::start(db, "").await, Operator::at_command_line());
+    let rows = ["1 ada - - -", "2 bob - - -", "3 carol - - g3"];
+    let mut importer = node.engine.importer(&operator, false);
+    importer.add(vec![account(rows[0])]).await.unwrap();
+    importer.add(vec![account(rows[1])]).await.unwrap();
+    assert_eq!(node.rows("users").await, 0);
+    importer.commit().await.unwrap();
+    importer.add(vec![account(rows[2])]).await.unwrap();
+    drop(importer);
+
+    assert_eq!(import(&node, &rows, 1, false).await, ["there", "there", "added"]);
+}
+
 async fn passkeys_and_backup_codes_work_after_a_move_under_another_secret(db: TestDatabase) {
     let target = if db.url().is_some() { TestDatabase::postgres().await } else { TestDatabase::sqlite() };
     let (old, operator) = (Node::start(db, "").await, Operator::at_command_line());
@@ -136,7 +151,9 @@ async fn passkeys_and_backup_codes_work_after_a_move_under_another_secret(db: Te
     };
     doorward_import::read(&[file], &options, &mut keep).unwrap();
     let new = Node::start(target, "secret = 'the-master-secret-of-another-deployment'").await;
-    assert_eq!(new.engine.importer(&operator, false).add(accounts).await.unwrap(), [Imported::Added(None)]);
+    let mut importer = new.engine.importer(&operator, false);
+    assert_eq!(importer.add(accounts).await.unwrap(), [Imported::Added(None)]);
+    importer.finish().await.unwrap();
 
     // What was spent stays spent: the passkey's count, and the first code.
     assert_eq!(key.sign_in(&new.client()).await.status, 401);

@@ -1,6 +1,7 @@
 //! `backup`, `import` and `export`. How each format is read is tested in `doorward-import`.
 
 use std::fs;
+use std::io::{BufRead, BufReader};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::Stdio;
@@ -321,6 +322,38 @@ async fn an_import_that_was_killed_left_its_trace_and_can_be_run_again(db: TestD
     let [added, there, 0] = report.counts[..] else { panic!("{report:#?}") };
     assert!(added > 0 && there > 0, "{report:#?}");
     assert_eq!((report.exit_code, added + there, imported().await), (0, 2000, 2000));
+}
+
+#[tokio::test]
+async fn an_imports_transactions_grow_only_while_no_other_process_has_the_database_open() {
+    let smtp = SmtpServer::start(Security::Plain).await;
+    let mut file = String::from("email,username\n");
+    file.extend((0..4500).map(|n| format!("{},\n", address(n))));
+    // A warning names the file, so 500 of them fill the pipe. The import stalls after the commit that has the first.
+    file.extend((4500..7000).map(|n| format!("{},not a username\n", address(n))));
+    let name = "long".repeat(60);
+
+    // It ends at row 6,000 or 5,000, less the few notices on the file that count as rows.
+    for (is_beside_a_server, expected) in [(false, 5990..=6000), (true, 4990..=5000)] {
+        let db = TestDatabase::sqlite();
+        let setup = Setup::new(&db, &smtp);
+        fs::write(setup.path(&name), &file).unwrap();
+        let _server = if is_beside_a_server { Some(setup.serve().await) } else { None };
+        let mut child = setup.command(&["import", &name]).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut remarks = BufReader::new(child.stderr.take().unwrap())
+            .lines()
+            .map(Result::unwrap)
+            .filter(|line| line.contains(", line "));
+        remarks.next().unwrap();
+        let committed = db.count("SELECT COUNT(*) FROM users").await;
+        assert!(expected.contains(&committed), "{committed} is not in {expected:?}");
+
+        // A stalled import holds no lock.
+        assert!(create(&setup, &[ADA], PASSWORD).status.success());
+        assert_eq!(1 + remarks.count(), 2500);
+        assert!(child.wait().unwrap().success());
+        assert_eq!(db.count("SELECT COUNT(*) FROM users").await, 7001);
+    }
 }
 
 async fn an_export_of_nobody_can_be_imported(db: TestDatabase) {

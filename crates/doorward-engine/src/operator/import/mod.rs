@@ -32,20 +32,22 @@ pub struct Importer<'a> {
     operator: &'a Operator,
     /// In a dry run: fingerprints of the ids and identifiers that its batches would have stored.
     pretended: Option<Fingerprints>,
+    /// The batches since the last commit.
+    open: Option<Change<'a>>,
     added: u64,
 }
 
 impl Engine {
     /// Begins an import. A dry run gives the same answers, and stores nothing.
     pub fn importer<'a>(&'a self, operator: &'a Operator, is_dry_run: bool) -> Importer<'a> {
-        Importer { engine: self, operator, pretended: is_dry_run.then(Fingerprints::new), added: 0 }
+        Importer { engine: self, operator, pretended: is_dry_run.then(Fingerprints::new), open: None, added: 0 }
     }
 }
 
-impl Importer<'_> {
-    /// Stores a batch in one transaction. Keep it to some hundreds: on SQLite, a running server's writes wait for it.
+impl<'a> Importer<'a> {
+    /// Adds a batch, which is lost unless a [commit](Self::commit) follows. After an error, give the import up.
     pub async fn add(&mut self, accounts: Vec<Account>) -> Result<Vec<Imported>> {
-        let (mut change, mut outcomes) = (self.engine.change_by(self.operator).await?, Vec::new());
+        let (mut change, mut outcomes) = (self.take_change().await?, Vec::new());
         let added_before = self.added;
         for account in accounts {
             let outcome = self.add_one(&mut change, account).await?;
@@ -57,19 +59,35 @@ impl Importer<'_> {
             if added_before == 0 && self.added > 0 {
                 change.audit(self.event("begun")).await?;
             }
-            change.commit().await?;
+            change.make_room_for(self.added)?;
+            self.open = Some(change);
         }
         Ok(outcomes)
     }
 
-    /// Audits the end of the import.
-    pub async fn finish(self) -> Result<()> {
+    /// Returns once all that was added is on disk. Until then, every other writer of a SQLite database waits.
+    pub async fn commit(&mut self) -> Result<()> {
+        let Some(mut change) = self.open.take() else { return Ok(()) };
+        change.allow_slow_commit();
+        change.commit().await
+    }
+
+    /// Commits, and audits the end of the import.
+    pub async fn finish(mut self) -> Result<()> {
         if self.pretended.is_some() {
             return Ok(());
         }
-        let mut change = self.engine.change_by(self.operator).await?;
+        self.commit().await?;
+        let mut change = self.take_change().await?;
         change.audit(self.event("ended")).await?;
         change.commit().await
+    }
+
+    async fn take_change(&mut self) -> Result<Change<'a>> {
+        match self.open.take() {
+            Some(change) => Ok(change),
+            None => self.engine.change_by(self.operator).await,
+        }
     }
 
     fn event(&self, stage: &'static str) -> Event {

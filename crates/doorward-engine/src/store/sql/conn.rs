@@ -85,18 +85,34 @@ impl Conn {
 #[derive(Debug)]
 pub(crate) struct Tx {
     conn: Conn,
+    may_commit_slowly: bool,
     _place: Option<OwnedSemaphorePermit>,
 }
 
 impl Tx {
     pub(super) fn new(begun: Handle, place: Option<OwnedSemaphorePermit>) -> Self {
-        Self { conn: Conn(begun), _place: place }
+        Self { conn: Conn(begun), may_commit_slowly: false, _place: place }
+    }
+
+    /// For one that may be large, and that no request waits for. SQLite's commit takes the longer, the more it holds.
+    pub(crate) fn allow_slow_commit(&mut self) {
+        self.may_commit_slowly = true;
+    }
+
+    /// Tunes the connection for an import that has added this many users so far.
+    pub(crate) fn make_room_for(&mut self, users: u64) -> Result<()> {
+        match &self.conn.0 {
+            Handle::Sqlite(Some(Lease::Writing(seat))) => seat.make_room_for(users),
+            Handle::Sqlite(_) => Err(lost()),
+            Handle::Postgres(_) => Ok(()),
+        }
     }
 
     /// Returns once the changes are on disk.
     pub(crate) async fn commit(self) -> Result<()> {
         tracing::trace!(sql = "COMMIT", rows = 0, "statement");
         match self.conn.0 {
+            Handle::Sqlite(Some(Lease::Writing(seat))) if self.may_commit_slowly => seat.commit().await,
             Handle::Sqlite(Some(Lease::Writing(seat))) => patiently(seat.commit()).await,
             Handle::Sqlite(_) => Err(lost()),
             Handle::Postgres(conn) => Box::pin(patiently(conn.commit())).await,

@@ -1,6 +1,6 @@
 //! Bringing the schema up to date.
 
-use super::{Param, Store, Tx, params};
+use super::{PATIENCE_AT_START_UP, Param, Store, Tx, params};
 use crate::error::OpenError;
 
 macro_rules! migration {
@@ -43,7 +43,8 @@ impl Store {
             Self::Sqlite(_) => script.sqlite,
             Self::Postgres { .. } => script.postgres,
         };
-        let mut tx = self.write().await?;
+        let mut tx = self.begin(None, PATIENCE_AT_START_UP).await?;
+        tx.allow_slow_commit();
         tx.script(dialect(&LOCK)).await?;
         tx.script("CREATE TABLE IF NOT EXISTS doorward_migrations (version BIGINT PRIMARY KEY NOT NULL)").await?;
 
@@ -60,5 +61,32 @@ impl Store {
             tx.fold_search_texts().await?;
         }
         Ok(tx)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::Database;
+
+    #[tokio::test(start_paused = true)]
+    async fn start_up_outwaits_a_long_transaction_that_a_request_gives_up_on_but_not_an_endless_one() {
+        let folder = doorward_testkit::TestDatabase::sqlite();
+        let database = Database::Sqlite(folder.dir().join("test.db"));
+        let (importing, starting) =
+            (Store::connect(&database).await.unwrap(), Store::connect(&database).await.unwrap());
+
+        let long = importing.write().await.unwrap();
+        assert!(starting.write().await.unwrap_err().is_outage());
+        assert!(starting.migrate().await.is_err());
+
+        let (migrated, committed) = tokio::join!(starting.migrate(), async {
+            tokio::time::sleep(Duration::from_secs(30)).await;
+            long.commit().await
+        });
+        committed.unwrap();
+        migrated.unwrap();
     }
 }

@@ -24,6 +24,8 @@ use crate::error::{Error, Result};
 
 /// How long any one step may take. A request that meets a hung database fails at its first step.
 const PATIENCE: Duration = Duration::from_secs(4);
+/// How long start-up waits for SQLite's write lock. An import that had the database to itself must first commit.
+const PATIENCE_AT_START_UP: Duration = Duration::from_mins(1);
 
 /// Where the data lives.
 #[derive(Clone, Debug)]
@@ -67,19 +69,19 @@ impl Store {
 
     /// A transaction, rolled back unless it is committed.
     pub(crate) async fn write(&self) -> Result<Tx> {
-        self.begin(None).await
+        self.begin(None, PATIENCE).await
     }
 
     /// A transaction that decides only from the rows of `subject`, such as a session. On SQLite it shares its commit
     /// with those of other subjects, as PostgreSQL's do by themselves.
     pub(crate) async fn write_about(&self, subject: &[u8]) -> Result<Tx> {
-        self.begin(Some(subject)).await
+        self.begin(Some(subject), PATIENCE).await
     }
 
-    async fn begin(&self, subject: Option<&[u8]>) -> Result<Tx> {
+    async fn begin(&self, subject: Option<&[u8]>, patience_with_sqlite: Duration) -> Result<Tx> {
         match self {
             Self::Sqlite(sqlite) => {
-                let seat = patiently(sqlite.writer.begin(subject)).await?;
+                let seat = within(patience_with_sqlite, sqlite.writer.begin(subject)).await?;
                 Ok(Tx::new(Handle::Sqlite(Some(Lease::Writing(seat))), None))
             }
             Self::Postgres { pool, writers, .. } => {

@@ -4,6 +4,7 @@
 //! each concern something else join one batch, as savepoints, and all return when that is on disk. Any other
 //! transaction waits for the batch before it, and so never decides from a change that might still be lost.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -26,7 +27,14 @@ const SETTINGS: &str = concat!(
     "PRAGMA secure_delete = ON;",
     // At 16 MB rather than 4, so that a page which is written often is copied into the main file less often.
     "PRAGMA wal_autocheckpoint = 4000;",
+    // Or else the log stays as large as an import or a migration once made it, until the last process closes it.
+    "PRAGMA journal_size_limit = 67108864;",
 );
+
+/// The page cache of an import grows from SQLite's usual size, so that it always holds the indexes' inner pages and
+/// the same share of their leaves. The limit keeps an import of a million users under 100 MB.
+const CACHE_BYTES_PER_USER: u64 = 32;
+const CACHE_KIB: RangeInclusive<u64> = 2000..=32_000;
 
 /// Its lock is fair, so transactions run in the order that they asked.
 #[derive(Clone, Debug)]
@@ -113,6 +121,14 @@ impl Seat {
     /// A full disk makes SQLite roll back by itself, and what followed would then be committed alone.
     pub(super) fn connection(&self) -> Result<&Connection> {
         Some(self.desk.connection()?).filter(|conn| !conn.is_autocommit()).ok_or_else(rolled_back)
+    }
+
+    pub(in crate::store::sql) fn make_room_for(&self, users: u64) -> Result<()> {
+        let cache = (users * CACHE_BYTES_PER_USER / 1024).clamp(*CACHE_KIB.start(), *CACHE_KIB.end());
+        // The log is not cut back either, since the next transaction needs all of it again.
+        Ok(self
+            .connection()?
+            .execute_batch(&format!("PRAGMA cache_size = -{cache}; PRAGMA journal_size_limit = -1"))?)
     }
 
     /// Returns once the changes are on disk.

@@ -1,9 +1,10 @@
 //! `doorward import`.
 
+mod pace;
+
 use std::io::{self, Write};
 use std::ops::ControlFlow;
-use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::path::{Path, PathBuf};
 
 use doorward_core::{Clock, SystemClock};
 use doorward_engine::{Engine, Imported, Importer, Operator};
@@ -11,12 +12,12 @@ use doorward_import::{Account, Firebase, Item, Options, Place};
 use indicatif::{ProgressBar, ProgressStyle};
 use tokio::sync::mpsc;
 
+use self::pace::Pace;
 use super::{Failure, print};
 
 const BATCH: usize = 500;
-/// A waiting SQLite writer looks again every 100 ms at most, so a running server is sure to get in during a pause.
-const PAUSE: Duration = Duration::from_millis(110);
-const PAUSE_EVERY: Duration = Duration::from_millis(900);
+/// Holding this many bytes of remarks is reason enough to commit.
+const MOST_UNSAID: usize = 4 << 20;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct ImportArgs {
@@ -50,14 +51,16 @@ struct Run<'a> {
     bar: ProgressBar,
     /// In the files' order, so that they are reported in it.
     waiting: Vec<Item>,
-    paused_at: Instant,
+    /// Remarks on the open transaction. They wait for its commit, since a reader such as `less` can block the printing.
+    unsaid: String,
+    pace: Pace,
     added: u64,
     unverified: u64,
     already_there: u64,
     refused: u64,
 }
 
-pub(super) async fn run(args: ImportArgs, engine: &Engine) -> Result<(), Failure> {
+pub(super) async fn run(args: ImportArgs, engine: &Engine, sqlite: Option<&Path>) -> Result<(), Failure> {
     let firebase = args.firebase_signer_key.zip(args.firebase_salt_separator).map(|(signer_key, salt_separator)| {
         Firebase { signer_key, salt_separator, rounds: args.firebase_rounds, mem_cost: args.firebase_mem_cost }
     });
@@ -75,11 +78,12 @@ pub(super) async fn run(args: ImportArgs, engine: &Engine) -> Result<(), Failure
     });
 
     let operator = Operator::at_command_line();
-    let mut run = Run::new(engine.importer(&operator, args.dry_run))?;
+    let mut run = Run::new(engine.importer(&operator, args.dry_run), Pace::new(sqlite))?;
     while let Some(item) = items.recv().await {
         run.take(item).await?;
     }
     run.store().await?;
+    run.commit().await?;
     run.bar.finish_and_clear();
 
     let read = reading.await?;
@@ -98,14 +102,15 @@ pub(super) async fn run(args: ImportArgs, engine: &Engine) -> Result<(), Failure
 }
 
 impl<'a> Run<'a> {
-    fn new(importer: Importer<'a>) -> Result<Self, Failure> {
+    fn new(importer: Importer<'a>, pace: Pace) -> Result<Self, Failure> {
         // It shows only on a terminal.
         let bar = ProgressBar::new(0).with_style(ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")?);
         Ok(Self {
             importer,
             bar,
             waiting: Vec::new(),
-            paused_at: Instant::now(),
+            unsaid: String::new(),
+            pace,
             added: 0,
             unverified: 0,
             already_there: 0,
@@ -120,7 +125,11 @@ impl<'a> Run<'a> {
             return Ok(());
         }
         self.waiting.push(item);
-        if self.waiting.len() < BATCH { Ok(()) } else { self.store().await }
+        if self.waiting.len() < BATCH {
+            return Ok(());
+        }
+        self.store().await?;
+        if self.pace.is_commit_due() || self.unsaid.len() >= MOST_UNSAID { self.commit().await } else { Ok(()) }
     }
 
     async fn store(&mut self) -> Result<(), Failure> {
@@ -132,6 +141,7 @@ impl<'a> Run<'a> {
                 accounts.push(std::mem::take(account));
             }
         }
+        self.pace.add(accounts.len());
         let mut outcomes = self.importer.add(accounts).await?.into_iter().zip(are_unverified);
         for item in items {
             match item {
@@ -142,14 +152,17 @@ impl<'a> Run<'a> {
                         .for_each(|(outcome, is_unverified)| self.count(&place, outcome, is_unverified, &warnings));
                 }
                 Item::Refused { place, reason } => self.count(&place, Imported::Refused(reason), false, &[]),
-                Item::Notice(notice) => self.say(&notice),
+                Item::Notice(notice) => self.remark(&notice),
                 Item::Progress { .. } => {}
             }
         }
-        if self.paused_at.elapsed() >= PAUSE_EVERY {
-            tokio::time::sleep(PAUSE).await;
-            self.paused_at = Instant::now();
-        }
+        Ok(())
+    }
+
+    async fn commit(&mut self) -> Result<(), Failure> {
+        self.importer.commit().await?;
+        self.say_remarks();
+        self.pace.after_commit().await;
         Ok(())
     }
 
@@ -165,24 +178,30 @@ impl<'a> Run<'a> {
             }
             Imported::Refused(reason) => {
                 self.refused += 1;
-                return self.say(&format!("refused: {place}: {reason}"));
+                return self.remark(&format!("refused: {place}: {reason}"));
             }
         };
-        warnings.for_each(|warning| self.say(&format!("warning: {place}: {warning}")));
+        warnings.for_each(|warning| self.remark(&format!("warning: {place}: {warning}")));
     }
 
     /// A line may quote the file, which must not get to move the terminal's cursor.
-    fn say(&self, line: &str) {
-        self.bar.suspend(|| drop(writeln!(io::stderr(), "{}", line.replace(char::is_control, " "))));
+    fn remark(&mut self, line: &str) {
+        self.unsaid.extend([&line.replace(char::is_control, " "), "\n"]);
     }
 
-    fn summarise(&self, is_dry_run: bool) -> Result<(), Failure> {
+    fn say_remarks(&mut self) {
+        let remarks = std::mem::take(&mut self.unsaid);
+        self.bar.suspend(|| drop(io::stderr().write_all(remarks.as_bytes())));
+    }
+
+    fn summarise(&mut self, is_dry_run: bool) -> Result<(), Failure> {
         if self.unverified > 0 {
-            self.say(&format!(
+            self.remark(&format!(
                 "warning: {} of the addresses are unverified. Whoever proves one by a code or a reset clears that account's \
                  password and second factor; --verified vouches for all",
                 self.unverified
             ));
+            self.say_remarks();
         }
         let verb = if is_dry_run { "Dry run, nothing stored. Would import" } else { "Imported" };
         print(&format!("{verb}: {}. Already there: {}. Refused: {}.", self.added, self.already_there, self.refused))
