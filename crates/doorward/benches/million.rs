@@ -17,6 +17,7 @@ use std::{env, thread};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
+const ROUNDS: usize = 5;
 const ADMIN_TOKEN: &str = "the-admin-token-of-this-benchmark-run";
 const BCRYPT: &str = "$2y$10$92IXUNpkjO0rOQ5byMi.Ye4oKoEa3Ro9llC/.og/at2.uheWG/igi";
 
@@ -33,8 +34,15 @@ fn main() -> Result<()> {
 }
 
 fn measure(folder: &Path, rows: u64) -> Result<()> {
-    let (tenth, whole) = (import(&folder.join("tenth"), rows / 10)?, import(&folder.join("whole"), rows)?);
-    println!("ten times the rows take {:.1} times as long", whole.div_duration_f64(tenth));
+    let (mut tenths, mut wholes) = (Vec::new(), Vec::new());
+    // In turns, since a machine's speed drifts by more than the ratio's margin.
+    for _ in 0..ROUNDS {
+        tenths.push(import(&folder.join("tenth"), rows / 10)?);
+        wholes.push(import(&folder.join("whole"), rows)?);
+    }
+    let (tenth, whole) = (median(tenths), median(wholes));
+    let ratio = whole.div_duration_f64(tenth);
+    println!("ten times the rows take {ratio:.1} times as long: {whole:.1?} and {tenth:.1?} (medians of {ROUNDS})");
 
     let server = Server::start(&folder.join("whole"))?;
     let (mut deep, mut pages) = (String::new(), 1);
@@ -51,11 +59,14 @@ fn measure(folder: &Path, rows: u64) -> Result<()> {
             let began = Instant::now();
             server.list(query).map(|_| began.elapsed())
         };
-        let mut times = (0..9).map(time).collect::<Result<Vec<_>>>()?;
-        times.sort();
-        println!("{name}: {:.1?} (median of 9)", times[4]);
+        println!("{name}: {:.1?} (median of 9)", median((0..9).map(time).collect::<Result<_>>()?));
     }
     Ok(())
+}
+
+fn median(mut times: Vec<Duration>) -> Duration {
+    times.sort();
+    times[times.len() / 2]
 }
 
 fn doorward(folder: &Path) -> Command {
@@ -65,6 +76,9 @@ fn doorward(folder: &Path) -> Command {
 }
 
 fn import(folder: &Path, rows: u64) -> Result<Duration> {
+    if folder.exists() {
+        fs::remove_dir_all(folder)?;
+    }
     fs::create_dir_all(folder)?;
     generate(&folder.join("users.csv"), rows)?;
 
@@ -95,7 +109,8 @@ fn generate(file: &Path, rows: u64) -> io::Result<()> {
             format!("{}-{:02}-{:02}T{:02}:{:02}:00Z", 2015 + a % 9, 1 + b % 12, 1 + c % 28, a % 23, b % 59);
         writeln!(out, "{a:016x}{c:016x},{b:016x}@example.com,true,u{c:016x},Person {n},{BCRYPT},{created_at}")?;
     }
-    out.flush()
+    // Or else the import's first commit might wait for this file too.
+    out.into_inner()?.sync_all()
 }
 
 fn peak_kilobytes(child: &Child) -> Option<u64> {
