@@ -309,51 +309,60 @@ async fn an_import_that_was_killed_left_its_trace_and_can_be_run_again(db: TestD
 
     // Each row earns a warning. Nobody reads them, so the import stalls midway, once the pipe is full.
     let mut file = String::from("email,username\n");
-    file.extend((0..2000).map(|n| format!("{},not a username\n", address(n))));
+    file.extend((0..4000).map(|n| format!("{},not a username\n", address(n))));
     fs::write(setup.path("users.txt"), &file).unwrap();
     let mut child = setup.command(&["import", "users.txt"]).stderr(Stdio::piped()).spawn().unwrap();
     eventually("the first batch", async || (imported().await > 0).then_some(())).await;
     child.kill().unwrap();
     child.wait().unwrap();
-    assert!(imported().await < 2000);
+    assert!(imported().await < 4000);
     assert_eq!(db.count("SELECT COUNT(*) FROM audit WHERE action = 'import'").await, 1);
 
     let report = import(&setup, &file, &[]).await;
     let [added, there, 0] = report.counts[..] else { panic!("{report:#?}") };
     assert!(added > 0 && there > 0, "{report:#?}");
-    assert_eq!((report.exit_code, added + there, imported().await), (0, 2000, 2000));
+    assert_eq!((report.exit_code, added + there, imported().await), (0, 4000, 4000));
 }
 
 #[tokio::test]
-async fn an_imports_transactions_grow_only_while_no_other_process_has_the_database_open() {
-    let smtp = SmtpServer::start(Security::Plain).await;
+async fn an_import_that_is_alone_commits_seldom_and_holds_no_lock_while_its_reader_stalls() {
+    let commits = commits_until_stalled(false).await;
+    assert!(commits <= 12, "{commits}");
+}
+
+#[tokio::test]
+async fn an_import_beside_a_server_commits_every_500_rows() {
+    let commits = commits_until_stalled(true).await;
+    assert!(commits >= 15, "{commits}");
+}
+
+/// Imports 7,500 clean rows, and then 3,000 whose warnings are read late.
+async fn commits_until_stalled(is_beside_a_server: bool) -> u32 {
+    let (db, smtp) = (TestDatabase::sqlite(), SmtpServer::start(Security::Plain).await);
+    let setup = Setup::new(&db, &smtp);
     let mut file = String::from("email,username\n");
-    file.extend((0..4500).map(|n| format!("{},\n", address(n))));
-    // A warning names the file, so 500 of them fill the pipe. The import stalls after the commit that has the first.
-    file.extend((4500..7000).map(|n| format!("{},not a username\n", address(n))));
+    file.extend((0..10_500).map(|n| format!("{},{}\n", address(n), if n < 7500 { "" } else { "not a username" })));
+    // A warning names the file, so those of one batch fill the pipe.
     let name = "long".repeat(60);
+    fs::write(setup.path(&name), &file).unwrap();
+    // The log's index counts commits, in its bytes 8 to 11. A query would end the import's being alone.
+    let commits = || u32::from_ne_bytes(fs::read(db.dir().join("doorward.db-shm")).unwrap()[8..12].try_into().unwrap());
+    let server = if is_beside_a_server { Some(setup.serve().await) } else { None };
+    let before = server.as_ref().map_or(0, |_| commits());
 
-    // It ends at row 6,000 or 5,000, less the few notices on the file that count as rows.
-    for (is_beside_a_server, expected) in [(false, 5990..=6000), (true, 4990..=5000)] {
-        let db = TestDatabase::sqlite();
-        let setup = Setup::new(&db, &smtp);
-        fs::write(setup.path(&name), &file).unwrap();
-        let _server = if is_beside_a_server { Some(setup.serve().await) } else { None };
-        let mut child = setup.command(&["import", &name]).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
-        let mut remarks = BufReader::new(child.stderr.take().unwrap())
-            .lines()
-            .map(Result::unwrap)
-            .filter(|line| line.contains(", line "));
-        remarks.next().unwrap();
-        let committed = db.count("SELECT COUNT(*) FROM users").await;
-        assert!(expected.contains(&committed), "{committed} is not in {expected:?}");
+    let mut child = setup.command(&["import", &name]).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    let mut warnings = lines.filter(|line| line.contains(", line "));
+    warnings.next().unwrap();
+    // Alone, that is one for the schema, nine for the clean rows, and one on stalling.
+    let commits = eventually("the stall", async || Some(commits() - before).filter(|commits| *commits >= 11)).await;
 
-        // A stalled import holds no lock.
-        assert!(create(&setup, &[ADA], PASSWORD).status.success());
-        assert_eq!(1 + remarks.count(), 2500);
-        assert!(child.wait().unwrap().success());
-        assert_eq!(db.count("SELECT COUNT(*) FROM users").await, 7001);
-    }
+    assert!(create(&setup, &[ADA], PASSWORD).status.success());
+    assert!(db.count("SELECT COUNT(*) FROM users").await < 10_000);
+    assert_eq!(1 + warnings.count(), 3000);
+    assert!(child.wait().unwrap().success());
+    assert_eq!(db.count("SELECT COUNT(*) FROM users").await, 10_501);
+    commits
 }
 
 async fn an_export_of_nobody_can_be_imported(db: TestDatabase) {

@@ -34,13 +34,21 @@ pub struct Importer<'a> {
     pretended: Option<Fingerprints>,
     /// The batches since the last commit.
     open: Option<Change<'a>>,
+    seen: u64,
     added: u64,
 }
 
 impl Engine {
     /// Begins an import. A dry run gives the same answers, and stores nothing.
     pub fn importer<'a>(&'a self, operator: &'a Operator, is_dry_run: bool) -> Importer<'a> {
-        Importer { engine: self, operator, pretended: is_dry_run.then(Fingerprints::new), open: None, added: 0 }
+        Importer {
+            engine: self,
+            operator,
+            pretended: is_dry_run.then(Fingerprints::new),
+            open: None,
+            seen: 0,
+            added: 0,
+        }
     }
 }
 
@@ -49,6 +57,7 @@ impl<'a> Importer<'a> {
     pub async fn add(&mut self, accounts: Vec<Account>) -> Result<Vec<Imported>> {
         let (mut change, mut outcomes) = (self.take_change().await?, Vec::new());
         let added_before = self.added;
+        self.seen += accounts.len() as u64;
         for account in accounts {
             let outcome = self.add_one(&mut change, account).await?;
             self.added += u64::from(matches!(outcome, Imported::Added(_)));
@@ -59,7 +68,7 @@ impl<'a> Importer<'a> {
             if added_before == 0 && self.added > 0 {
                 change.audit(self.event("begun")).await?;
             }
-            change.make_room_for(self.added)?;
+            change.make_room_for(self.seen)?;
             self.open = Some(change);
         }
         Ok(outcomes)

@@ -99,7 +99,7 @@ impl Tx {
         self.may_commit_slowly = true;
     }
 
-    /// Tunes the connection for an import that has added this many users so far.
+    /// Tunes the connection for an import that has come to this many users so far.
     pub(crate) fn make_room_for(&mut self, users: u64) -> Result<()> {
         match &self.conn.0 {
             Handle::Sqlite(Some(Lease::Writing(seat))) => seat.make_room_for(users),

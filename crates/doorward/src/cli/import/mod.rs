@@ -1,23 +1,21 @@
 //! `doorward import`.
 
 mod pace;
+mod report;
 
-use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use doorward_core::{Clock, SystemClock};
 use doorward_engine::{Engine, Imported, Importer, Operator};
 use doorward_import::{Account, Firebase, Item, Options, Place};
-use indicatif::{ProgressBar, ProgressStyle};
 use tokio::sync::mpsc;
 
 use self::pace::Pace;
+use self::report::Report;
 use super::{Failure, print};
 
 const BATCH: usize = 500;
-/// Holding this many bytes of remarks is reason enough to commit.
-const MOST_UNSAID: usize = 4 << 20;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct ImportArgs {
@@ -48,11 +46,9 @@ pub(super) struct ImportArgs {
 /// What has been read and not yet stored, and the counts so far.
 struct Run<'a> {
     importer: Importer<'a>,
-    bar: ProgressBar,
+    report: Report,
     /// In the files' order, so that they are reported in it.
     waiting: Vec<Item>,
-    /// Remarks on the open transaction. They wait for its commit, since a reader such as `less` can block the printing.
-    unsaid: String,
     pace: Pace,
     added: u64,
     unverified: u64,
@@ -83,14 +79,17 @@ pub(super) async fn run(args: ImportArgs, engine: &Engine, sqlite: Option<&Path>
         run.take(item).await?;
     }
     run.store().await?;
-    run.commit().await?;
-    run.bar.finish_and_clear();
+    run.warn_of_the_unverified();
+    run.report.try_send();
+    run.importer.commit().await?;
+    run.report.finish().await?;
 
+    let Run { added, already_there, refused, .. } = run;
     let read = reading.await?;
-    if read.is_ok() || run.added + run.already_there + run.refused > 0 {
-        run.summarise(args.dry_run)?;
+    if read.is_ok() || added + already_there + refused > 0 {
+        let verb = if args.dry_run { "Dry run, nothing stored. Would import" } else { "Imported" };
+        print(&format!("{verb}: {added}. Already there: {already_there}. Refused: {refused}."))?;
     }
-    let refused = run.refused;
     run.importer.finish().await?;
     read?;
     if refused > 0 {
@@ -103,13 +102,10 @@ pub(super) async fn run(args: ImportArgs, engine: &Engine, sqlite: Option<&Path>
 
 impl<'a> Run<'a> {
     fn new(importer: Importer<'a>, pace: Pace) -> Result<Self, Failure> {
-        // It shows only on a terminal.
-        let bar = ProgressBar::new(0).with_style(ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")?);
         Ok(Self {
             importer,
-            bar,
+            report: Report::new()?,
             waiting: Vec::new(),
-            unsaid: String::new(),
             pace,
             added: 0,
             unverified: 0,
@@ -120,8 +116,7 @@ impl<'a> Run<'a> {
 
     async fn take(&mut self, item: Item) -> Result<(), Failure> {
         if let Item::Progress { done, total } = item {
-            self.bar.set_length(total);
-            self.bar.set_position(done);
+            self.report.progress(done, total);
             return Ok(());
         }
         self.waiting.push(item);
@@ -129,7 +124,14 @@ impl<'a> Run<'a> {
             return Ok(());
         }
         self.store().await?;
-        if self.pace.is_commit_due() || self.unsaid.len() >= MOST_UNSAID { self.commit().await } else { Ok(()) }
+        // Remarks go out before the commit, so that an interruption cannot keep a user and lose their warning. But
+        // nobody else should have to wait for a slow reader of them.
+        if !self.report.try_send() || self.pace.is_commit_due(self.added) {
+            self.importer.commit().await?;
+            self.report.send().await;
+            self.pace.after_commit(self.added).await;
+        }
+        Ok(())
     }
 
     async fn store(&mut self) -> Result<(), Failure> {
@@ -141,7 +143,6 @@ impl<'a> Run<'a> {
                 accounts.push(std::mem::take(account));
             }
         }
-        self.pace.add(accounts.len());
         let mut outcomes = self.importer.add(accounts).await?.into_iter().zip(are_unverified);
         for item in items {
             match item {
@@ -152,17 +153,10 @@ impl<'a> Run<'a> {
                         .for_each(|(outcome, is_unverified)| self.count(&place, outcome, is_unverified, &warnings));
                 }
                 Item::Refused { place, reason } => self.count(&place, Imported::Refused(reason), false, &[]),
-                Item::Notice(notice) => self.remark(&notice),
+                Item::Notice(notice) => self.report.remark(&notice),
                 Item::Progress { .. } => {}
             }
         }
-        Ok(())
-    }
-
-    async fn commit(&mut self) -> Result<(), Failure> {
-        self.importer.commit().await?;
-        self.say_remarks();
-        self.pace.after_commit().await;
         Ok(())
     }
 
@@ -178,32 +172,19 @@ impl<'a> Run<'a> {
             }
             Imported::Refused(reason) => {
                 self.refused += 1;
-                return self.remark(&format!("refused: {place}: {reason}"));
+                return self.report.remark(&format!("refused: {place}: {reason}"));
             }
         };
-        warnings.for_each(|warning| self.remark(&format!("warning: {place}: {warning}")));
+        warnings.for_each(|warning| self.report.remark(&format!("warning: {place}: {warning}")));
     }
 
-    /// A line may quote the file, which must not get to move the terminal's cursor.
-    fn remark(&mut self, line: &str) {
-        self.unsaid.extend([&line.replace(char::is_control, " "), "\n"]);
-    }
-
-    fn say_remarks(&mut self) {
-        let remarks = std::mem::take(&mut self.unsaid);
-        self.bar.suspend(|| drop(io::stderr().write_all(remarks.as_bytes())));
-    }
-
-    fn summarise(&mut self, is_dry_run: bool) -> Result<(), Failure> {
+    fn warn_of_the_unverified(&mut self) {
         if self.unverified > 0 {
-            self.remark(&format!(
+            self.report.remark(&format!(
                 "warning: {} of the addresses are unverified. Whoever proves one by a code or a reset clears that account's \
                  password and second factor; --verified vouches for all",
                 self.unverified
             ));
-            self.say_remarks();
         }
-        let verb = if is_dry_run { "Dry run, nothing stored. Would import" } else { "Imported" };
-        print(&format!("{verb}: {}. Already there: {}. Refused: {}.", self.added, self.already_there, self.refused))
     }
 }

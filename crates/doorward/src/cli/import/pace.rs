@@ -9,9 +9,9 @@ use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-/// A transaction ends once it has a quarter as many rows as those before it. An interruption so costs a fifth of the
+/// A transaction ends once it has added a quarter as many users as those before it. An interruption so costs a fifth of the
 /// work, and all commits together take five times as long as the last.
-const GROWTH_DIVISOR: usize = 4;
+const GROWTH_DIVISOR: u64 = 4;
 /// A waiting SQLite writer looks again every 100 ms at most, so a running server is sure to get in during a pause.
 const PAUSE: Duration = Duration::from_millis(110);
 const PAUSE_EVERY: Duration = Duration::from_millis(900);
@@ -19,8 +19,7 @@ const PAUSE_EVERY: Duration = Duration::from_millis(900);
 pub(super) struct Pace {
     /// Never closed: closing any handle on a file drops all of the process's locks on it, SQLite's too.
     sqlite: Option<ManuallyDrop<File>>,
-    committed: usize,
-    uncommitted: usize,
+    committed: u64,
     paused_at: Instant,
 }
 
@@ -28,19 +27,16 @@ impl Pace {
     /// Without a file that it can watch, it takes the database to be in use.
     pub(super) fn new(sqlite: Option<&Path>) -> Self {
         let sqlite = sqlite.and_then(|file| File::open(file).ok()).map(ManuallyDrop::new);
-        Self { sqlite, committed: 0, uncommitted: 0, paused_at: Instant::now() }
+        Self { sqlite, committed: 0, paused_at: Instant::now() }
     }
 
-    pub(super) fn add(&mut self, rows: usize) {
-        self.uncommitted += rows;
+    /// `added` counts from the start of the import.
+    pub(super) fn is_commit_due(&self, added: u64) -> bool {
+        added - self.committed >= self.committed / GROWTH_DIVISOR || !self.is_alone()
     }
 
-    pub(super) fn is_commit_due(&self) -> bool {
-        self.uncommitted >= self.committed / GROWTH_DIVISOR || !self.is_alone()
-    }
-
-    pub(super) async fn after_commit(&mut self) {
-        self.committed += std::mem::take(&mut self.uncommitted);
+    pub(super) async fn after_commit(&mut self, added: u64) {
+        self.committed = added;
         if self.paused_at.elapsed() >= PAUSE_EVERY && !self.is_alone() {
             tokio::time::sleep(PAUSE).await;
             self.paused_at = Instant::now();

@@ -31,8 +31,8 @@ const SETTINGS: &str = concat!(
     "PRAGMA journal_size_limit = 67108864;",
 );
 
-/// The page cache of an import grows from SQLite's usual size, so that it always holds the indexes' inner pages and
-/// the same share of their leaves. The limit keeps an import of a million users under 100 MB.
+/// The page cache grows with an import from SQLite's usual size, to hold the indexes' inner pages and a steady share of
+/// their leaves. The limit keeps an import of a million users under 100 MB.
 const CACHE_BYTES_PER_USER: u64 = 32;
 const CACHE_KIB: RangeInclusive<u64> = 2000..=32_000;
 
