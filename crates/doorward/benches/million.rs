@@ -21,6 +21,14 @@ const ROUNDS: usize = 5;
 const ADMIN_TOKEN: &str = "the-admin-token-of-this-benchmark-run";
 const BCRYPT: &str = "$2y$10$92IXUNpkjO0rOQ5byMi.Ye4oKoEa3Ro9llC/.og/at2.uheWG/igi";
 
+/// How the ids, addresses, usernames and dates come. The reading is the same, so the difference is the indexes' cost.
+#[derive(Clone, Copy, Debug)]
+enum Keys {
+    Sorted,
+    /// The worst case. A real export has at least its addresses in no order.
+    Scattered,
+}
+
 fn main() -> Result<()> {
     // `cargo test --all-targets` runs a benchmark too, but without this flag.
     if !env::args().any(|argument| argument == "--bench") {
@@ -34,15 +42,8 @@ fn main() -> Result<()> {
 }
 
 fn measure(folder: &Path, rows: u64) -> Result<()> {
-    let (mut tenths, mut wholes) = (Vec::new(), Vec::new());
-    // In turns, since a machine's speed drifts by more than the ratio's margin.
-    for _ in 0..ROUNDS {
-        tenths.push(import(&folder.join("tenth"), rows / 10)?);
-        wholes.push(import(&folder.join("whole"), rows)?);
-    }
-    let (tenth, whole) = (median(tenths), median(wholes));
-    let ratio = whole.div_duration_f64(tenth);
-    println!("ten times the rows take {ratio:.1} times as long: {whole:.1?} and {tenth:.1?} (medians of {ROUNDS})");
+    compare_imports(folder, rows, Keys::Sorted)?;
+    compare_imports(folder, rows, Keys::Scattered)?;
 
     let server = Server::start(&folder.join("whole"))?;
     let (mut deep, mut pages) = (String::new(), 1);
@@ -64,6 +65,19 @@ fn measure(folder: &Path, rows: u64) -> Result<()> {
     Ok(())
 }
 
+fn compare_imports(folder: &Path, rows: u64, keys: Keys) -> Result<()> {
+    let (mut tenths, mut wholes) = (Vec::new(), Vec::new());
+    // In turns, since a machine's speed drifts by more than the ratio's margin.
+    for _ in 0..ROUNDS {
+        tenths.push(import(&folder.join("tenth"), rows / 10, keys)?);
+        wholes.push(import(&folder.join("whole"), rows, keys)?);
+    }
+    let (tenth, whole) = (median(tenths), median(wholes));
+    let ratio = whole.div_duration_f64(tenth);
+    println!("{keys:?} keys: {whole:.1?} and {tenth:.1?}, so {ratio:.1} times as long (medians of {ROUNDS})");
+    Ok(())
+}
+
 fn median(mut times: Vec<Duration>) -> Duration {
     times.sort();
     times[times.len() / 2]
@@ -75,12 +89,12 @@ fn doorward(folder: &Path) -> Command {
     command
 }
 
-fn import(folder: &Path, rows: u64) -> Result<Duration> {
+fn import(folder: &Path, rows: u64, keys: Keys) -> Result<Duration> {
     if folder.exists() {
         fs::remove_dir_all(folder)?;
     }
     fs::create_dir_all(folder)?;
-    generate(&folder.join("users.csv"), rows)?;
+    generate(&folder.join("users.csv"), rows, keys)?;
 
     let began = Instant::now();
     let (mut child, mut peak) = (doorward(folder).args(["import", "users.csv"]).stdout(Stdio::piped()).spawn()?, None);
@@ -97,16 +111,22 @@ fn import(folder: &Path, rows: u64) -> Result<Duration> {
     Ok(time)
 }
 
-/// Ids, addresses and usernames come in no order, as in a real export. Sorted ones would flatter the indexes.
-fn generate(file: &Path, rows: u64) -> io::Result<()> {
+fn generate(file: &Path, rows: u64, keys: Keys) -> io::Result<()> {
+    // An odd factor gives each row a value of its own.
+    let factors = match keys {
+        Keys::Sorted => [1; 3],
+        Keys::Scattered => [0x9e37_79b9_7f4a_7c15, 0xbf58_476d_1ce4_e5b9, 0x94d0_49bb_1331_11eb],
+    };
     let mut out = BufWriter::new(File::create(file)?);
     writeln!(out, "id,email,email_verified,username,name,password_hash,created_at")?;
     for n in 1..=rows {
-        // An odd factor gives each row a value of its own.
-        let [a, b, c] =
-            [0x9e37_79b9_7f4a_7c15, 0xbf58_476d_1ce4_e5b9, 0x94d0_49bb_1331_11eb].map(|it| n.wrapping_mul(it));
-        let created_at =
-            format!("{}-{:02}-{:02}T{:02}:{:02}:00Z", 2015 + a % 9, 1 + b % 12, 1 + c % 28, a % 23, b % 59);
+        let [a, b, c] = factors.map(|it| n.wrapping_mul(it));
+        let created_at = match keys {
+            Keys::Sorted => "2015-01-01T00:00:00Z".to_owned(),
+            Keys::Scattered => {
+                format!("{}-{:02}-{:02}T{:02}:{:02}:00Z", 2015 + a % 9, 1 + b % 12, 1 + c % 28, a % 23, b % 59)
+            }
+        };
         writeln!(out, "{a:016x}{c:016x},{b:016x}@example.com,true,u{c:016x},Person {n},{BCRYPT},{created_at}")?;
     }
     // Or else the import's first commit might wait for this file too.
